@@ -26,7 +26,7 @@ class Circuit(NamedTuple):
     """Arcs, each down with one `cause`. Row FORWARD lists them by tail, and row BACKWARD by head.
 
     Those of node v are at first[row, v]:first[row, v + 1], and lead to `other`. `order` has the nodes that
-    the source can reach, outwards from it. A cause ends at the `rate` -ln q.
+    the source can reach, outwards from it. A cause ends at the `rate` -ln q; the last one never occurs.
     """
 
     first: Ints
@@ -86,11 +86,8 @@ def advance(circuit: Circuit, states: Population, now: float, later: float, rng:
         _mark_looked_at(circuit, FORWARD, reached, states.kept)
         _redraw(states, down, down, np.bool_(True), rng)
         work += _reach_from_source(circuit, states, down, reached) + 14 * len(down)
-        failing = NO_LANE
-        for terminal in circuit.terminals:
-            failing |= ~reached[terminal]
-        states.failing[row] = failing
-        survivors += _count(failing)
+        states.failing[row] = _cut_off(circuit, reached)
+        survivors += _count(states.failing[row])
     return survivors, work
 
 
@@ -160,23 +157,32 @@ def find_cuts(circuit: Circuit, states: Population, row: int, costs: Floats, rng
 
 
 @kernel
-def in_terms(
-    circuit: Circuit,
-    states: Population,
-    row: int,
-    time_left: float,
-    terms: tuple[Ints, Ints, Ints, Ints],
-    visited: Words,
-    rng: Words,
-) -> np.uint64:
-    """After `find_cuts`: the states of a row that, if their cuts last, end in one of these `Terms`."""
-    parent, branch, first, links = terms
+def run_out(circuit: Circuit, states: Population, row: int, time_left: float, rng: Words) -> None:
+    """After `find_cuts`: put in `trial_down` how the states of a row end if their cuts last."""
     down = states.trial_down
     for cause in range(len(down)):
         down[cause] = states.down[row, cause]
         if time_left > 0 and down[cause]:
             lasts = _draw(math.exp(-circuit.rate[cause] * time_left), down[cause], rng)
             down[cause] = lasts | states.kept[cause]
+
+
+@kernel
+def failing_in(circuit: Circuit, states: Population) -> tuple[np.uint64, int]:
+    """The states of `trial_down` that fail in this circuit, and the work."""
+    work = _reach_from_source(circuit, states, states.trial_down, states.trial_reached)
+    return _cut_off(circuit, states.trial_reached), work
+
+
+def can_fail(circuit: Circuit, states: Population) -> bool:
+    states.trial_down[:] = circuit.rate < np.inf
+    return bool(failing_in(circuit, states)[0] & 1)
+
+
+@kernel
+def in_terms(down: Words, terms: tuple[Ints, Ints, Ints, Ints], visited: Words) -> np.uint64:
+    """The states that lie in one of these `Terms`."""
+    parent, branch, first, links = terms
     found = NO_LANE
     for term in range(len(visited)):
         lanes = ALL_LANES
@@ -190,6 +196,28 @@ def in_terms(
             lanes &= down[links[place]]
         found |= lanes
     return found
+
+
+@kernel
+def most_in_dear_cuts(mass: Floats, cost: Floats, least_cost: float, fewest: int) -> float:
+    """The largest mass of the states whose cuts cost more, over the rows that have `fewest` such states."""
+    most = 0.0
+    for row in range(len(mass)):
+        total, count = 0.0, 0
+        for lane in range(mass.shape[1]):
+            if cost[row, lane] > least_cost:
+                total, count = total + mass[row, lane], count + 1
+        if count >= fewest:
+            most = max(most, total)
+    return most
+
+
+@inlined
+def _cut_off(circuit: Circuit, reached: Words) -> np.uint64:
+    failing = NO_LANE
+    for terminal in circuit.terminals:
+        failing |= ~reached[terminal]
+    return failing
 
 
 @kernel

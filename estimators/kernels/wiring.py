@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.problems import Connectivity
-from .compiling import Flags, Floats, Ints
+from .compiling import Flags, Floats, Ints, kernel
 from .graph import Graph, link_ends, make_graph
 from .population import Circuit, number_outwards
 
@@ -32,17 +32,15 @@ class Wiring(NamedTuple):
     def circuit(self, working: Flags | None = None) -> Circuit:
         """Of the wires that can work, or of those whose causes are given."""
         usable = (self.q < 1 if working is None else working)[self.cause]
-        back = usable & self.two_way
-        ends = np.concatenate((self.ends[usable], self.ends[back, ::-1])).T
-        places = np.argsort(ends, axis=1, kind="stable")
+        arcs = np.count_nonzero(usable) + np.count_nonzero(usable & self.two_way)
         first = np.zeros((2, self.node_count + 1), np.uint32)
-        first[:, 1:] = [np.bincount(side, minlength=self.node_count).cumsum() for side in ends]
-        other = np.array([ends[1, places[0]], ends[0, places[1]]], np.uint32)
-        cause = np.concatenate((self.cause[usable], self.cause[back])).astype(np.uint32)[places]
+        other, cause = np.empty((2, 2, arcs), np.uint32)
+        _list_arcs(np.ascontiguousarray(self.ends), self.two_way, self.cause, usable, first, other, cause)
         order = np.full(self.node_count, self.terminals[0], np.uint32)
         order = order[: number_outwards(first, other, order, np.zeros(len(order), np.bool_))]
-        rate = -np.log(self.q, where=self.q > 0, out=np.full(len(self.q), -np.inf))
-        return Circuit(first, other, np.ascontiguousarray(cause), order, self.terminals[1:], rate)
+        logs = np.full(len(self.q) + 1, -np.inf)
+        np.log(self.q, where=self.q > 0, out=logs[:-1])
+        return Circuit(first, other, cause, order, self.terminals[1:], -logs)
 
     def joins(self, working: Flags) -> bool:
         """Whether the source reaches every terminal when just these causes spare their wires."""
@@ -66,6 +64,26 @@ class Wiring(NamedTuple):
         q = np.zeros(len(self.cause))
         q[: self.own] = self.q[: self.own]
         return make_graph(self.ends[:, ::-1], q, np.zeros(self.node_count), self.terminals[::-1])
+
+
+@kernel
+def _list_arcs(
+    ends: Ints, two_way: Flags, causes: Ints, usable: Flags, first: Ints, other: Ints, cause: Ints
+) -> None:
+    """A counting sort for each row of a `Circuit`: a node's wires as they are drawn, then those turned."""
+    for side in range(2):
+        for wire in range(len(ends)):
+            first[side, ends[wire, side]] += usable[wire]
+            first[side, ends[wire, 1 - side]] += usable[wire] and two_way[wire]
+        for node in range(1, first.shape[1]):
+            first[side, node] += first[side, node - 1]
+        for turned in range(1, -1, -1):
+            for wire in range(len(ends) - 1, -1, -1):
+                if usable[wire] and (two_way[wire] or not turned):
+                    node = ends[wire, side ^ turned]
+                    first[side, node] -= 1
+                    other[side, first[side, node]] = ends[wire, 1 - (side ^ turned)]
+                    cause[side, first[side, node]] = causes[wire]
 
 
 def wiring_of(problem: Connectivity, *, scenarios: bool = False) -> Wiring:

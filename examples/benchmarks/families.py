@@ -14,6 +14,7 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 
 import estimators as est
 
@@ -169,9 +170,65 @@ def crowd(
         whole = joined([whole, clique(18, Fraction(rng.choice([2, 3]), 4))], in_series=False)
     elif rng.random() < 0.5:
         whole = joined([whole, piece(rng, q, extra, small=True)], in_series=False)
+    return shuffled(rng, whole)
+
+
+def shuffled(rng: random.Random, whole: Piece) -> Case:
     order = rng.sample(range(len(whole.network.links)), len(whole.network.links))
     network = whole.network.replace(links=[whole.network.links[place] for place in order])
     return Case(est.Connectivity(network, ["s", "t"]), whole.u)
+
+
+def strips_worth(rng: random.Random, u: float, count: int, extra: str) -> Piece:
+    """Equal strips side by side, with q tuned so that they fail with roughly this probability."""
+    state, q = rng.getstate(), 0.05
+    for _ in range(4):
+        rng.setstate(state)
+        strip = piece(rng, q, extra)
+        q = min(0.4, q * (u ** (1 / count) / strip.u) ** 0.45)
+    return joined([strip] * count, in_series=False)
+
+
+def tiers(rng: random.Random, _even: bool, extra: str = "") -> Case:
+    """A few likely cuts, a crowd and a far larger crowd, all of comparable weight, in series and bypassed."""
+    u = 10 ** -rng.uniform(4, 14)
+    parts = [piece(rng, math.sqrt(u / 2), small=True)]
+    for count in (rng.randint(2, 4), rng.randint(6, 12)):
+        parts.append(strips_worth(rng, u * 10 ** rng.uniform(-2.5, 1), count, extra))
+    rng.shuffle(parts)
+    chain, bypass = joined(parts, in_series=True), clique(18, Fraction(rng.choice([2, 3]), 4))
+    return shuffled(rng, joined([chain, bypass], in_series=False))
+
+
+def layers(rng: random.Random, _even: bool) -> Case:
+    """An arc from each node of a layer to each of the next. How many are reached is a Markov chain."""
+    widths = [rng.randint(6, 12) for _ in range(rng.randint(3, 8))]
+    nodes = [["s"], *([f"{at}.{n}" for n in range(width)] for at, width in enumerate(widths)), ["t"]]
+    usual, reached, links = rng.choice([0.5, 0.3, 0.1, 0.01]), np.array([0.0, 1.0]), []
+    for tails, heads in pairwise(nodes):
+        q, count = min(0.9, usual * 10 ** rng.uniform(-0.5, 0.3)), len(heads)
+        links += [est.Link(tail, head, q, one_way=True) for tail in tails for head in heads]
+        missed = q ** np.arange(len(reached))
+        laws = [math.comb(count, n) * (1 - missed) ** n * missed ** (count - n) for n in range(count + 1)]
+        reached = np.array(laws) @ reached
+    return shuffled(rng, Piece(est.Network(links), float(reached[0])))
+
+
+def storm(rng: random.Random, _even: bool) -> Case:
+    """A crowd that matters only in one scenario, in series with a few likely cuts, and bypassed."""
+    count, hit, state = rng.randint(3, 7), rng.choice([0.1, 0.03, 0.01]), rng.getstate()
+    calm = joined([piece(rng, hit / 100)] * count, in_series=False)
+    rng.setstate(state)
+    rough = joined([piece(rng, 1 - (1 - hit / 100) * (1 - hit))] * count, in_series=False)
+    chance = 10 ** -rng.uniform(1, 4)
+    weak = piece(rng, min(0.5, math.sqrt(chance * rough.u / 2 / 10 ** rng.uniform(-1.5, 2))), small=True)
+    without, within = (
+        joined([joined([strips, weak], in_series=True), clique(18, Fraction(3, 4))], in_series=False)
+        for strips in (calm, rough)
+    )
+    scenario = est.Risk("storm", chance, list(range(len(calm.network.links))), hit=hit)
+    network = without.network.with_risks([scenario], exclusive=True)
+    return shuffled(rng, Piece(network, (1 - chance) * without.u + chance * within.u))
 
 
 Family = Callable[[random.Random, bool], Case]
@@ -195,4 +252,9 @@ WIDE: dict[str, Family] = {
     "wide crowds, failing nodes": partial(crowd, strips=(3, 8), extra="failing nodes", wide=True),
     "wide crowds, one-way": partial(crowd, strips=(5, 12), extra="one-way"),
     "wide crowds with risks": partial(crowd, strips=(3, 6), extra="risks", wide=True),
+    "wide tiers": tiers,
+    "wide tiers, failing nodes": partial(tiers, extra="failing nodes"),
+    "wide tiers with risks": partial(tiers, extra="risks"),
+    "one-way layers": layers,
+    "a crowd in a scenario": storm,
 }

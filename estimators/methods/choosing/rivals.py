@@ -58,6 +58,8 @@ class Rivals:
         witness = self.witness
         try:
             self.contradicted = yield from witness.hear(result)
+            if not self.contradicted:
+                result = witness.with_room_for_a_crowd(result)
             blind = result.unreliability == 0 and result.interval[1] > SMALLEST_TRUSTED and not result.exact
             vague = bool(result.warnings) or relative_reach(result) > _VAGUE
             if not witness.sees_all:

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...kernels.population import most_in_dear_cuts
 from ...kernels.wiring import wiring_of
 from ...model.errors import Cancelled
 from ...model.features import PLAIN_CONNECTIVITY, Feature
@@ -20,13 +21,15 @@ from ...running.batches import BATCH_WORK
 from ...running.intervals import CONTRADICTED
 from ...running.run import UNSETTLED, Run
 from .likely_cuts import LikelyCuts, likely_cuts
+from .peeling import LOST, peel
 from .splitting import (
     FEWEST_POPULATIONS,
     FEWEST_ROWS,
     Descent,
     Ending,
     SplittingSampler,
-    place_levels,
+    end_together,
+    on_the_way,
     tally_endings,
 )
 
@@ -39,6 +42,8 @@ URGENT_WORK = 1.5e8
 URGENT_CROWD = 0.3
 # So is a smaller one that exceeds the interval, if each of its cuts is below HIDDEN times the estimate.
 URGENT_HIDDEN, HIDDEN = 0.015, 1e-4
+# A crowd that hid the likely cuts from a population stands apart if its own are below this share of u.
+APART = 1e-5
 # A true estimate is contradicted in at most one run of this many (Ville's inequality).
 ODDS = 200.0
 _FEWEST_LANES = 4
@@ -87,9 +92,7 @@ class Witness:
         if result.exact or result.unreliability <= 0 or self._sees_nothing:
             return False
         if self._glance is None:
-            descent = Descent(self._circuit, FEWEST_ROWS, self._rng)
-            yield from place_levels(descent, self._run, ROUGHLY_SETTLED)
-            self._glance, self._midway = descent.end(LikelyCuts()), descent.on_the_way()
+            self._glance = yield from self._take_a_glance(result.unreliability)
         estimate, high, glance = result.unreliability, result.interval[1], self._glance
         # A guide comes upon a cut about as often as that cut's share of the estimate.
         findable = estimate * min(max(10 / max(result.samples, 1), 1 / 300), 1 / 20)
@@ -98,7 +101,7 @@ class Witness:
         urgent = (
             crowd > URGENT_CROWD * estimate
             or hidden > max(URGENT_HIDDEN * estimate, high - estimate)
-            or glance.mass.sum() > 4 * estimate
+            or glance.counted > 4 * estimate
         )
         urgent &= not passing or crowd > estimate
         worthwhile = crowd > (high - estimate) / 4 and self._budget > 4e6 + 8 * glance.work
@@ -112,17 +115,17 @@ class Witness:
         """Once it has heard a result: roughly the unreliability that is due to cuts less likely than this."""
         if self._glance is None:
             return 0.0
-        least_cost, (mass, cost) = -math.log(max(probability, 1e-320)), self._midway
-        among = cost > least_cost
-        midway = (mass * among).sum(axis=1).max(initial=0.0, where=among.sum(axis=1) >= _FEWEST_LANES)
-        return float(max(midway, self._glance.mass[self._glance.cost > least_cost].sum()))
+        least_cost, glance = -math.log(max(probability, 1e-320)), self._glance
+        at_last = most_in_dear_cuts(glance.mass.reshape(1, -1), glance.cost.reshape(1, -1), least_cost, 0)
+        return max(most_in_dear_cuts(*self._midway, least_cost, _FEWEST_LANES), at_last)
 
     def look_hastily(self) -> Generator[None, None, None]:
         """In place of `hear`, for a first `result` as soon as can be."""
-        descent = Descent(self._circuit, FEWEST_ROWS, self._rng)
-        times = yield from place_levels(descent, self._run, ROUGHLY_SETTLED)
-        known = yield from likely_cuts(self.wiring, max(descent.work / 2, 1e6), self._run)
-        self._sampler, self._endings = SplittingSampler(self._circuit, times, known), [descent.end(known)]
+        layers = [first := (yield from self._placed(ROUGHLY_SETTLED))]
+        known = yield from likely_cuts(self.wiring, max(first.work / 2, 1e6), self._run)
+        if first.mass() < LOST * known.probability:
+            layers, _ = yield from peel(first, known, self._run)
+        self._sampler, self._endings = SplittingSampler(layers, known), [end_together(layers, known)]
 
     def look_again(self) -> Generator[None, None, None]:
         """Draw one more population."""
@@ -158,6 +161,22 @@ class Witness:
         purses = np.log1p(np.outer(_BETS, gains)).sum(axis=1)
         return bool(np.logaddexp.reduce(purses) > math.log(ODDS * len(_BETS)))
 
+    def with_room_for_a_crowd(self, result: Result) -> Result:
+        """Widened by a crowd that stands apart from the likely cuts, unless the result is seen to have it.
+
+        A guide can miss such a crowd whole, and one of a few percent is too small to contradict it.
+        """
+        if self._sampler is None or len(self._sampler.plan) == 1 or not self._endings or result.exact:
+            return result
+        (low, high), estimate, peeled = result.interval, result.unreliability, slice(-self._sampler.rows)
+        least_cost = -math.log(max(APART * estimate, 1e-320))
+        crowd = float(np.mean([e.mass[peeled][e.cost[peeled] > least_cost].sum() for e in self._endings]))
+        most = self.result().interval[1]
+        if crowd < (high - estimate) / 2 or most < estimate + crowd / 2:
+            return result
+        room = min(high + crowd * (1 + 2 / math.sqrt(len(self._endings))), most)
+        return replace(result, interval=(low, max(high, room)))
+
     def result(self) -> Result:
         """The witness's own estimate, once it has looked again."""
         assert self._sampler is not None
@@ -187,10 +206,26 @@ class Witness:
     def _prepare(
         self, most_work: float, fewest_levels: int
     ) -> Generator[None, None, tuple[SplittingSampler, float]]:
-        descent = Descent(self._circuit, FEWEST_ROWS, self._rng)
-        times = yield from place_levels(descent, self._run, SETTLED, fewest_levels)
-        known = yield from likely_cuts(self.wiring, max(most_work, 1e6, 2 * descent.work), self._run)
-        return SplittingSampler(self._circuit, times, known), descent.work + known.work
+        first = yield from self._placed(SETTLED, fewest_levels)
+        known = yield from likely_cuts(self.wiring, max(most_work, 1e6, 2 * first.work), self._run)
+        layers, work = yield from peel(first, known, self._run)
+        return SplittingSampler(layers, known), first.work + known.work + work
+
+    def _placed(self, most_doubled: float, fewest_levels: int = 0) -> Generator[None, None, Descent]:
+        descent = Descent(self._circuit, FEWEST_ROWS, self._rng, most_doubled, fewest_levels)
+        yield from descent.place_levels(self._run)
+        return descent
+
+    def _take_a_glance(self, estimate: float) -> Generator[None, None, Ending]:
+        """One population, or more if it has lost most of what the estimate has found."""
+        layers = [first := (yield from self._placed(ROUGHLY_SETTLED))]
+        glance = first.end(LikelyCuts())
+        if glance.counted < LOST * estimate:
+            known = yield from likely_cuts(self.wiring, max(first.work / 2, 1e6), self._run)
+            layers, _ = yield from peel(first, known, self._run)
+            glance = end_together(layers, LikelyCuts())
+        self._midway = on_the_way(layers)
+        return glance
 
     @property
     def _budget(self) -> float:

@@ -23,12 +23,17 @@ SHARES = (3e-2, 1e-3, 3e-5, 1e-7)
 
 
 class LikelyCuts(NamedTuple):
-    """`terms` have this `probability` together. `whole`: none that was asked for is missing."""
+    """`terms` have this `probability` together. `whole`: none that was asked for is missing.
+
+    The foremost terms are those down to the first of `SHARES`.
+    """
 
     probability: float = 0.0
     terms: Terms = new_terms(0)
     whole: bool = False
     work: float = 0.0
+    foremost_probability: float = 0.0
+    foremost_links: Ints = np.zeros(0, np.int32)
 
 
 def tree_of(wiring: Wiring, order: Ints | None = None) -> Tree | None:
@@ -78,10 +83,15 @@ def list_terms(tree: Tree, share: float, most_work: float, run: Run) -> LikelyCu
 def likely_cuts(wiring: Wiring, most_work: float, run: Run) -> Generator[None, None, LikelyCuts]:
     """As many as about this much work finds."""
     best, work, tree = LikelyCuts(), 0.0, tree_of(wiring) or tree_of(_frailest_terminals(wiring))
+    foremost = best
     for share in SHARES:
         if tree is None or work > most_work / 2:
             break
         found = list_terms(tree, share, most_work - work, run)
         best, work = max(best, found, key=lambda cuts: cuts.probability), work + found.work
+        if share == SHARES[0]:
+            foremost = found
         yield None
-    return best._replace(work=work)
+    return best._replace(
+        work=work, foremost_probability=foremost.probability, foremost_links=foremost.terms.links
+    )

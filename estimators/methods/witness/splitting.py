@@ -9,12 +9,13 @@ import math
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...kernels import population
-from ...kernels.compiling import Bytes, Floats, Words
+from ...kernels.compiling import Bytes, Floats, Ints, Words
 from ...kernels.population import Circuit, Population
 from ...model.result import Result
 from ...running.batches import Batch, tallies
@@ -36,7 +37,7 @@ CAUTION = 1.4
 ROUGH_START = "This is a first, rough estimate. Run longer."
 _MOST_WORK = 2e8
 _WORK_A_LEVEL = 2e4
-_LANE_BITS = np.uint64(1) << np.arange(LANES, dtype=np.uint64)
+LANE_BITS = np.uint64(1) << np.arange(LANES, dtype=np.uint64)
 
 
 class Ending(NamedTuple):
@@ -53,14 +54,36 @@ class Ending(NamedTuple):
     work: float
 
 
-class Descent:
-    """One population on its way from time 0. If it ends before 1, only the cuts that stay down count."""
+class Sighting(NamedTuple):
+    """The cuts of 64 states at one level: their `cost`, and which `lanes` have each of these `causes`."""
 
-    def __init__(self, circuit: Circuit, rows: int, rng: Words) -> None:
+    chance: float
+    time: float
+    cost: Floats
+    causes: Ints
+    lanes: Words
+
+
+class Descent:
+    """One population on its way from time 0. If it ends before 1, only the cuts that stay down count.
+
+    One that places its own levels stops after `fewest_levels`, once at most the share `most_doubled` of its
+    states could outlast their cuts. Its `course` has the time and the logarithm of the chance at each step.
+    """
+
+    def __init__(
+        self, circuit: Circuit, rows: int, rng: Words, most_doubled: float = 0.0, fewest_levels: int = 0
+    ) -> None:
         self.circuit, self.rng = circuit, rng
+        self._most_doubled, self._fewest_levels = most_doubled, fewest_levels
         self.states: Population = population.new_population(circuit, rows)
         self.time, self.chance, self.work = 0.0, 1.0, 0.0
-        self._passed: list[tuple[float, float, Floats]] = []
+        self.levels: list[float] = []
+        self.course = [(0.0, 0.0)]
+        self.sightings: list[Sighting] = []
+
+    def sibling(self, circuit: Circuit) -> "Descent":
+        return Descent(circuit, len(self.states.down), self.rng, self._most_doubled, self._fewest_levels)
 
     def attempt(self, time: float) -> float:
         """The share of the states that still fail at this time."""
@@ -75,39 +98,72 @@ class Descent:
             if time < 1:
                 self.work += population.stir(self.circuit, self.states, self.rng)
 
-    def is_settled(self, most_doubled: float) -> bool:
+    def is_settled(self) -> bool:
         """Whether nearly every state now fails by one cut alone, and so lasts as long as that cut."""
         rows = min(len(self.states.down), FEWEST_ROWS)
-        allowed = most_doubled * LANES * rows
+        allowed = self._most_doubled * LANES * rows
         for row in range(rows):
             allowed -= self._find_cuts(row, cost := np.empty(LANES))
             if row == 0:
-                self._passed.append((self.chance, self.time, cost))
+                causes = self.states.kept.nonzero()[0]
+                self.sightings.append(
+                    Sighting(self.chance, self.time, cost, causes, self.states.kept[causes])
+                )
             if allowed < 0:
                 return False
         return True
 
-    def on_the_way(self) -> tuple[Floats, Floats]:
-        """The `mass` and `cost` of an `Ending` at each level passed. A small crowd shows only midway."""
-        cost = np.array([cost for *_, cost in self._passed]).reshape(-1, LANES)
-        chance, time = np.array([level[:2] for level in self._passed]).reshape(-1, 2).T[:, :, None]
-        return chance / LANES * np.exp((time - 1) * cost), cost
+    def place_levels(self, run: Run, floor: float = 0.0) -> Generator[None, None, None]:
+        """Go down to time 1, or until settled or less likely than `floor`, and note the `levels`."""
+        finite = self.circuit.rate[self.circuit.rate < np.inf]
+        step = 0.7 / max(float(finite.sum()) / max(len(finite), 1), 1e-3)
+        states, reported = self.states, 0.0
+        while self.time < 1 and self.chance > max(floor, 1e-320):
+            time = min(self.time + step, 1.0)
+            before = states.down.copy(), states.reached.copy()
+            share = self.attempt(time)
+            run.check()
+            if self.work > reported + 2e7:
+                reported = self.work
+                yield None
+            if share < SURVIVING / 4 and step > 1e-9:
+                states.down[:], states.reached[:] = before
+                step = (time - self.time) / (2 if share else 4)
+                continue
+            self.accept(time, share)
+            self.course.append((time, math.log(max(self.chance, 1e-320))))
+            step *= min(math.log(SURVIVING) / math.log(min(max(share, 0.01), 0.99)), 2.0)
+            if share < 0.9:
+                self.levels.append(time)
+                if time < 1 and self.is_settled() and len(self.levels) > self._fewest_levels:
+                    return
+        if self.levels[-1:] != [self.time]:
+            self.levels.append(self.time)
 
-    def end(self, known: LikelyCuts) -> Ending:
+    def end(self, known: LikelyCuts, below: Circuit | None = None) -> Ending:
+        """States that also fail in the circuit `below` are left to the population of that one."""
         rows, left = len(self.states.down), 1 - self.time
-        cost, doubled, in_known = np.zeros((rows, LANES)), 0, np.zeros((rows, 1), np.uint64)
+        cost, doubled = np.zeros((rows, LANES)), 0
+        in_known, in_below = np.zeros((2, rows, 1), np.uint64)
         visited = np.empty(len(known.terms.parent), np.uint64)
         for row in range(rows if self.chance > 0 else 0):
             doubled += self._find_cuts(row, cost[row])
-            if len(visited):
+            if len(visited) or below:
+                population.run_out(self.circuit, self.states, row, left, self.rng)
                 terms: Any = tuple(known.terms)
-                in_known[row] = population.in_terms(
-                    self.circuit, self.states, row, left, terms, visited, self.rng
-                )
+                in_known[row] = population.in_terms(self.states.trial_down, terms, visited)
                 self.work += 3 * len(known.terms.links) + 5 * len(self.circuit.rate)
+            if below:
+                in_below[row], work = population.failing_in(below, self.states)
+                self.work += work
         mass = self.chance / cost.size * np.exp(-left * cost)
-        counted = float(mass[in_known & _LANE_BITS == 0].sum())
+        if below:
+            mass *= in_below & LANE_BITS == 0
+        counted = float(mass[in_known & LANE_BITS == 0].sum())
         return Ending(mass, cost, counted, doubled / cost.size * (left > 0), self.work + 2 * _WORK_A_LEVEL)
+
+    def mass(self) -> float:
+        return self.end(LikelyCuts()).counted
 
     def _find_cuts(self, row: int, costs: Floats) -> int:
         doubled, work = population.find_cuts(self.circuit, self.states, row, costs, self.rng)
@@ -115,53 +171,46 @@ class Descent:
         return doubled
 
 
-def place_levels(
-    descent: Descent, run: Run, most_doubled: float, fewest_levels: int = 0
-) -> Generator[None, None, list[float]]:
-    """Take a population down to time 1, or until it is settled, and return the times that thinned it."""
-    rates = descent.circuit.rate
-    step, times = 0.7 / max(float(np.mean(rates[rates < np.inf])), 1e-3), []
-    states, reported = descent.states, 0.0
-    while descent.time < 1 and descent.chance > 1e-320:
-        time = min(descent.time + step, 1.0)
-        before = states.down.copy(), states.reached.copy()
-        share = descent.attempt(time)
-        run.check()
-        if descent.work > reported + 2e7:
-            reported = descent.work
-            yield None
-        if share < SURVIVING / 4 and step > 1e-9:
-            states.down[:], states.reached[:] = before
-            step = (time - descent.time) / (2 if share else 4)
-            continue
-        descent.accept(time, share)
-        step *= min(math.log(SURVIVING) / math.log(min(max(share, 0.01), 0.99)), 2.0)
-        if share < 0.9:
-            times.append(time)
-            if time < 1 and len(times) > fewest_levels and descent.is_settled(most_doubled):
-                return times
-    return times if times[-1:] == [descent.time] else [*times, descent.time]
+def on_the_way(layers: Sequence[Descent]) -> tuple[Floats, Floats]:
+    """The `mass` and `cost` of an `Ending` at each level passed. A small crowd shows only midway."""
+    levels = [level for layer in layers for level in layer.sightings]
+    cost = np.array([level.cost for level in levels]).reshape(-1, LANES)
+    chance, time = np.array([level[:2] for level in levels]).reshape(-1, 2).T[:, :, None]
+    return chance / LANES * np.exp((time - 1) * cost), cost
+
+
+def end_together(layers: Sequence[Descent], known: LikelyCuts) -> Ending:
+    """Each of these populations must fail in no more states than the one before."""
+    if len(layers) == 1:
+        return layers[0].end(known)
+    lower = [*(layer.circuit for layer in layers[1:]), None]
+    mass, cost, counted, doubled, work = zip(*map(Descent.end, layers, repeat(known), lower), strict=True)
+    mean_doubled = np.average(doubled, weights=counted) if any(counted) else 0.0
+    return Ending(np.concatenate(mass), np.concatenate(cost), sum(counted), float(mean_doubled), sum(work))
 
 
 class SplittingSampler(Sampler):
-    """One draw is a whole population, and its value the unreliability outside the `known` cuts."""
+    """One draw repeats the placed `layers`, and its value is the unreliability outside the `known` cuts."""
 
     first_batch = 1
     # What it may have lost besides.
     slack = 0.0
 
-    def __init__(self, circuit: Circuit, times: Sequence[float], known: LikelyCuts) -> None:
-        self.circuit, self.times, self.known = circuit, times, known
-        affordable = _MOST_WORK / (150 * len(circuit.rate) * len(times))
-        self.rows = int(max(min(len(times) / 3, affordable, MOST_ROWS), FEWEST_ROWS))
+    def __init__(self, layers: Sequence[Descent], known: LikelyCuts) -> None:
+        self.plan, self.known = [(layer.circuit, layer.levels) for layer in layers], known
+        levels = [len(layer.levels) for layer in layers]
+        affordable = _MOST_WORK / (150 * len(layers[0].circuit.rate) * sum(levels))
+        self.rows = int(max(min(max(levels) / 3, affordable, MOST_ROWS), FEWEST_ROWS))
 
     def descend(self, rng: Words, cancel: Bytes) -> Ending:
-        descent = Descent(self.circuit, self.rows, rng)
-        for time in self.times:
-            descent.accept(time, 0.0 if cancel[0] else descent.attempt(time))
-            if descent.chance == 0:
-                break
-        return descent.end(self.known)
+        layers = []
+        for circuit, levels in self.plan:
+            layers.append(descent := Descent(circuit, self.rows, rng))
+            for time in levels:
+                descent.accept(time, 0.0 if cancel[0] else descent.attempt(time))
+                if descent.chance == 0:
+                    break
+        return end_together(layers, self.known)
 
     def draw(self, count: int, rng: Words, cancel: Bytes) -> Batch[Tally]:
         endings = [self.descend(rng, cancel) for _ in range(count)]

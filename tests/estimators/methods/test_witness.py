@@ -3,12 +3,15 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import estimators as est
 from estimators.kernels.steps import finished
-from estimators.methods.witness import Witness, likely_cuts
+from estimators.kernels.wiring import wiring_of
+from estimators.methods.witness import Witness, likely_cuts, peeling, splitting
 from estimators.running import run as running
 from estimators.running.run import Run
 from examples.benchmarks import families
@@ -154,6 +157,63 @@ def test_the_splitting_of_the_witness_is_unbiased():
                 assert holds(result, truth, reaches=2.5)
             scores.append((result.unreliability - truth) / result.std_error)
     assert len(scores) > 30 and abs(sum(scores)) < 4 * len(scores) ** 0.5
+
+
+def routes(count, length, q):
+    """Plain routes side by side: length**count cuts, each of q**count."""
+    link = families.Piece(est.Network([("s", "t", q)]), q)
+    return families.joined([families.joined([link] * length, in_series=True)] * count, in_series=False)
+
+
+def tiered(middle, deep):
+    """A lone cut of 1e-12 and crowds of about these many times that, with a bypass around all three."""
+    parts = [routes(1, 1, 1e-12), routes(4, 12, (middle * 1e-12) ** (1 / 4) / 12)]
+    parts.append(routes(14, 12, (deep * 1e-12) ** (1 / 14) / 12))
+    bypass = families.clique(6, Fraction(3, 4))
+    network, truth = families.joined([families.joined(parts, in_series=True), bypass], in_series=False)
+    return est.Connectivity(network, ["s", "t"]), truth
+
+
+@pytest.mark.parametrize("deep", [1e-3, 1])
+def test_the_witness_finds_a_crowd_that_a_larger_one_hides(deep):
+    problem, truth = tiered(4, deep)
+    for seed in range(3):
+        witness = Witness(problem, Run.checked(seed=seed, samples=1))
+        finished(witness.make_sure())
+        result = witness.result()
+        assert 0.6 < result.unreliability / truth < 1.6 and holds(result, truth, reaches=2)
+
+
+def test_a_hidden_crowd_contradicts_zva_though_the_one_in_front_is_negligible():
+    problem, truth = tiered(4, 1e-3)
+    for seed in range(3):
+        result = est.estimate(problem, "zva", samples=100, seed=seed)
+        assert result.unreliability < truth / 2 and result.details["contradicted"]
+
+
+def test_an_interval_gets_room_for_a_crowd_too_small_to_contradict_it():
+    (problem, truth), without = tiered(1e-6, 0.1), tiered(1e-6, 1e-6)[1]
+    blind = est.Result(unreliability=without, std_error=0.0, interval=(without, without * 1.001), samples=100)
+    witness = Witness(problem, Run.checked(seed=1, samples=1))
+    finished(witness.hear(blind))
+    widened = witness.with_room_for_a_crowd(blind)
+    assert not holds(blind, truth) and holds(widened, truth) and widened.interval[1] < 1.5 * truth
+
+
+def test_layers_count_each_failure_once_whichever_links_are_made_perfect():
+    scores = []
+    for seed in range(120):
+        problem = tangled(seed, risks=True)
+        if len(problem.terminals) > 1 and 0 < (truth := brute_force(problem)) < 0.9:
+            run, circuit = Run.checked(seed=seed, samples=1), wiring_of(problem).circuit()
+            rng, layers = np.random.default_rng(seed), []
+            for _ in range(3):
+                layers.append(splitting.Descent(circuit, 2, run.rng(2), fewest_levels=100))
+                layers[-1].levels = [0.5, 1.0]
+                circuit = peeling.made_perfect(circuit, rng.random(len(circuit.rate)) < 0.2)
+            *_, result = splitting.SplittingSampler(layers, likely_cuts.LikelyCuts()).results(run)
+            scores.append((result.unreliability - truth) / result.std_error)
+    assert len(scores) > 30 and max(map(abs, scores)) < 5 and abs(sum(scores)) < 4 * len(scores) ** 0.5
 
 
 @pytest.mark.parametrize(("q", "greedy"), [(0.02, True), (1e-5, False)])
