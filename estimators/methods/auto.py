@@ -14,7 +14,7 @@ from ..model.problems import Connectivity, Problem
 from ..model.result import Result
 from ..reductions.one_way import simplify
 from ..reductions.splitting import split_steps
-from ..running.run import UNSETTLED, Run
+from ..running.run import UNSETTLED, WIDENED, Run
 from ..running.series import combine, in_series
 from .base import Method, exact_result
 from .choosing.blocks import Block
@@ -98,6 +98,8 @@ def _by_blocks(problem: Connectivity, run: Run, memory_mb: float) -> Generator[R
         details = dict(parts[0].details) if len(parts) == 1 else {}
         if any(part.details.get(UNSETTLED) or _needs_more(part, run) for part in parts):
             details[UNSETTLED] = True
+        if any(WIDENED in part.details for part in parts):
+            details[WIDENED] = True
         said = tuple(dict.fromkeys(note for part in parts for note in part.notes))
         yield replace(combine([base, *parts]), notes=notes + said, details=details)
 

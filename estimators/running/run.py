@@ -25,6 +25,8 @@ SETTINGS = ("samples", "rel_error", "seconds", "seed", "workers", "executor", "c
 GRACE = (1.1, 0.3)
 # In `Result.details`: a result in doubt, or a stand-in for a better one. Its precision does not end a run.
 UNSETTLED = "unsettled"
+# In `Result.details`: the witness has raised the upper end of the interval.
+WIDENED = "widened"
 
 Step = TypeVar("Step")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -186,8 +188,9 @@ class Run:
             return "rel_error"
         if self.cancel.is_set():
             return "seconds" if self.cancel.timed_out else "cancelled"
-        endless = self.samples is None and self.seconds is None and "witness" in result.details
-        # A contradicted method may never find what it misses, so `rel_error` alone would not end its run.
+        doubted = "witness" in result.details or WIDENED in result.details
+        endless = self.samples is None and self.seconds is None and doubted
+        # A method may never find what the witness has, so `rel_error` alone would not end its run.
         return "seconds" if self.out_of_time() or (endless and self.clock.seconds > DEFAULT_SECONDS) else None
 
     @contextmanager

@@ -49,7 +49,7 @@ class Rivals:
 
     def __init__(self, problem: Connectivity, makers: Mapping[str, Maker], run: Run, opening: str) -> None:
         self.witness = Witness(problem, run, _WITNESS_ALLOWANCE)
-        self.contradicted, self._slack = False, 0.0
+        self.contradicted, self._slack, self._one_stands = False, 0.0, False
         self._makers, self._run, self._opening = makers, run, opening
         self._trials: dict[str, Trial] = {}
 
@@ -59,14 +59,18 @@ class Rivals:
         try:
             self.contradicted = yield from witness.hear(result)
             if not self.contradicted:
-                result = witness.with_room_for_a_crowd(result)
+                result = witness.widened(result)
             blind = result.unreliability == 0 and result.interval[1] > SMALLEST_TRUSTED and not result.exact
             vague = bool(result.warnings) or relative_reach(result) > _VAGUE
             if not witness.sees_all:
                 return witness.objection(result) if self.contradicted else result
             vague &= witness.lists_all
             if not (self.contradicted or blind or (vague and (is_last or witness.is_sure))):
+                self._one_stands = True
                 return result
+            if self.contradicted and self._one_stands and not (is_last or witness.is_sure):
+                # The time may end before the witness has an estimate of its own.
+                yield witness.objection(result)
             yield from witness.make_sure()
         except Cancelled:
             if result.unreliability > 0:

@@ -2,7 +2,8 @@
 
 One small population is always drawn. If its states fail by cuts that a guide would find, that is all.
 Otherwise more are drawn, until they contradict the estimate, agree with it, or have used their share of the
-work. Every choice rests on counted work and on the results heard, so it is the same on any workers.
+work. Until the time is up, every choice rests on counted work and on the results heard, so it is the same on
+any workers.
 """
 
 import math
@@ -12,14 +13,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...kernels.population import most_in_dear_cuts
-from ...kernels.wiring import wiring_of
+from ...kernels.wiring import Wiring, wiring_of
 from ...model.errors import Cancelled
 from ...model.features import PLAIN_CONNECTIVITY, Feature
 from ...model.problems import Connectivity
 from ...model.result import Result
 from ...running.batches import BATCH_WORK
 from ...running.intervals import CONTRADICTED
-from ...running.run import UNSETTLED, Run
+from ...running.run import UNSETTLED, WIDENED, Run
 from .likely_cuts import LikelyCuts, likely_cuts
 from .peeling import LOST, peel
 from .splitting import (
@@ -47,6 +48,7 @@ APART = 1e-5
 # A true estimate is contradicted in at most one run of this many (Ville's inequality).
 ODDS = 200.0
 _FEWEST_LANES = 4
+MOST_SCENARIOS = 4
 _BETS = np.array([0.1, 0.3, 0.6, 0.9])
 # An estimate that is too low by this factor is wrong even if its interval is wide enough.
 FAR_OFF = 1.5
@@ -63,7 +65,7 @@ UNCHECKED = "The run ended before an independent check of this estimate could fi
 class Witness:
     """Checks estimates of one problem. Its draws owe nothing to the method's, and leave them as they are.
 
-    It may spend an `allowance` of work beyond its share. Exclusive risks it takes as never occurring.
+    It may spend an `allowance` of work beyond its share. Of exclusive risks it follows only one.
     """
 
     supports = (
@@ -71,7 +73,8 @@ class Witness:
     )
 
     def __init__(self, problem: Connectivity, run: Run, allowance: float = 0.0) -> None:
-        self.wiring, self._allowance = wiring_of(problem), allowance
+        self._wirings, self._allowance = _with_one_scenario(problem), allowance
+        self.wiring = self._wirings[0]
         self._run, self._circuit = run.part(PART), self.wiring.circuit()
         self._rng = self._run.rng(1)
         self._glance: Ending | None = None
@@ -80,19 +83,21 @@ class Witness:
         self._work = 0.0
         self.crowd = 0.0
         risks = [risk for risk in problem.network.risks if risk.matters]
-        # With scenarios its own estimate is only a lower bound. Likely cuts that need a risk it can lose.
-        self.sees_all, self.lists_all = not any(risk.exclusive for risk in risks), not risks
-        self._sees_nothing = not self.sees_all and self.wiring.joins(self.wiring.q == 0)
+        # With several scenarios its estimate is only a lower bound. It can lose likely cuts that need a risk.
+        self.sees_all, self.lists_all = sum(risk.exclusive for risk in risks) <= 1, not risks
+        if not self.sees_all:
+            self._wirings = [wiring for wiring in self._wirings if not wiring.joins(wiring.q == 0)]
 
     def hear(self, result: Result, *, passing: bool = False) -> Generator[None, None, bool]:
         """Look as hard as this result calls for, with heartbeats. Returns whether it is contradicted.
 
         A `passing` result will be replaced in a moment, and only a crowd as large as itself is looked into.
         """
-        if result.exact or result.unreliability <= 0 or self._sees_nothing:
+        if result.exact or result.unreliability <= 0 or not self._wirings:
             return False
+        is_first = self._glance is None
         if self._glance is None:
-            self._glance = yield from self._take_a_glance(result.unreliability)
+            self._glance = yield from self._glance_at_the_worst(result.unreliability)
         estimate, high, glance = result.unreliability, result.interval[1], self._glance
         # A guide comes upon a cut about as often as that cut's share of the estimate.
         findable = estimate * min(max(10 / max(result.samples, 1), 1 / 300), 1 / 20)
@@ -101,6 +106,7 @@ class Witness:
         urgent = (
             crowd > URGENT_CROWD * estimate
             or hidden > max(URGENT_HIDDEN * estimate, high - estimate)
+            or self.in_cuts_below(APART * estimate) > max(URGENT_HIDDEN * estimate, (high - estimate) / 4)
             or glance.counted > 4 * estimate
         )
         urgent &= not passing or crowd > estimate
@@ -108,7 +114,11 @@ class Witness:
         if self._sampler is None and not urgent and not worthwhile:
             return False
         while self._is_open(result, urgent):
-            yield from self.look_again()
+            enough = not urgent or len(self._endings) >= FEWEST_POPULATIONS / 4
+            if enough and not is_first and self._run.out_of_time():
+                break
+            # A heartbeat after the time is up would end the run on an earlier result, without this verdict.
+            yield from (None for _ in self.look_again() if not self._run.out_of_time())
         return self.contradicts(result)
 
     def in_cuts_below(self, probability: float) -> float:
@@ -161,21 +171,24 @@ class Witness:
         purses = np.log1p(np.outer(_BETS, gains)).sum(axis=1)
         return bool(np.logaddexp.reduce(purses) > math.log(ODDS * len(_BETS)))
 
-    def with_room_for_a_crowd(self, result: Result) -> Result:
-        """Widened by a crowd that stands apart from the likely cuts, unless the result is seen to have it.
+    def widened(self, result: Result) -> Result:
+        """With room above it for what the witness has found, where that is too little to contradict it.
 
-        A guide can miss such a crowd whole, and one of a few percent is too small to contradict it.
+        A guide can miss whole a crowd that stands apart, so it must be seen to have it.
         """
-        if self._sampler is None or len(self._sampler.plan) == 1 or not self._endings or result.exact:
+        if self._sampler is None or not self._endings or result.exact:
             return result
         (low, high), estimate, peeled = result.interval, result.unreliability, slice(-self._sampler.rows)
         least_cost = -math.log(max(APART * estimate, 1e-320))
         crowd = float(np.mean([e.mass[peeled][e.cost[peeled] > least_cost].sum() for e in self._endings]))
-        most = self.result().interval[1]
-        if crowd < (high - estimate) / 2 or most < estimate + crowd / 2:
+        least, room = self.result().interval
+        if least <= high:
+            if crowd <= (high - estimate) / 2 or room < estimate + crowd / 2:
+                return result
+            room = min(high + crowd * (1 + 2 / math.sqrt(len(self._endings))), room)
+        if room <= high:
             return result
-        room = min(high + crowd * (1 + 2 / math.sqrt(len(self._endings))), most)
-        return replace(result, interval=(low, max(high, room)))
+        return replace(result, interval=(low, room), details={**result.details, WIDENED: True})
 
     def result(self) -> Result:
         """The witness's own estimate, once it has looked again."""
@@ -216,15 +229,20 @@ class Witness:
         yield from descent.place_levels(self._run)
         return descent
 
-    def _take_a_glance(self, estimate: float) -> Generator[None, None, Ending]:
-        """One population, or more if it has lost most of what the estimate has found."""
-        layers = [first := (yield from self._placed(ROUGHLY_SETTLED))]
-        glance = first.end(LikelyCuts())
-        if glance.counted < LOST * estimate:
-            known = yield from likely_cuts(self.wiring, max(first.work / 2, 1e6), self._run)
-            layers, _ = yield from peel(first, known, self._run)
-            glance = end_together(layers, LikelyCuts())
-        self._midway = on_the_way(layers)
+    def _glance_at_the_worst(self, estimate: float) -> Generator[None, None, Ending]:
+        """One population for each wiring, of which it keeps to the one that fails most."""
+        glances = []
+        for wiring in self._wirings:
+            if wiring is not self.wiring:
+                self.wiring, self._circuit = wiring, wiring.circuit()
+            layers = [first := (yield from self._placed(ROUGHLY_SETTLED))]
+            glance = first.end(LikelyCuts())
+            if self.sees_all and glance.counted < LOST * estimate:
+                known = yield from likely_cuts(wiring, max(first.work / 2, 1e6), self._run)
+                layers, _ = yield from peel(first, known, self._run)
+                glance = end_together(layers, LikelyCuts())
+            glances.append((glance, on_the_way(layers), wiring, self._circuit))
+        glance, self._midway, self.wiring, self._circuit = max(glances, key=lambda each: each[0].counted)
         return glance
 
     @property
@@ -252,7 +270,19 @@ class Witness:
             return True
         if urgent and affordable and (plausible > serious or count < 3):
             return True
-        return plausible > limit and self._work < self._budget
+        return plausible > result.interval[1] and self._work < self._budget
+
+
+def _with_one_scenario(problem: Connectivity) -> list[Wiring]:
+    """For each of the largest scenarios, the problem with that one alone, which fails no more often."""
+    network = problem.network
+    scenarios = [risk for risk in network.risks if risk.exclusive and risk.matters]
+    largest = sorted(scenarios, key=lambda risk: -risk.q * (len(risk.links) + len(risk.nodes)))
+    others = [risk for risk in network.risks if not risk.exclusive]
+    return [
+        wiring_of(problem.with_network(network.replace(risks=[*others, scenario])), scenarios=True)
+        for scenario in largest[:MOST_SCENARIOS]
+    ] or [wiring_of(problem)]
 
 
 def _limit(result: Result) -> float:
@@ -284,4 +314,6 @@ def witnessed(problem: Connectivity, steps: Iterator[Result | None], run: Run) -
                 result = witness.objection(result)
             elif not result.warnings and result.interval[0] < min(result.unreliability / 1.7, witness.crowd):
                 result = replace(result, warnings=(ROUGH,))
+            else:
+                result = witness.widened(result)
         yield result

@@ -27,6 +27,8 @@ LOST = 1 / 8
 _SCARCE = 0.05
 # A layer is worth its work from this share of the whole on.
 _NEGLIGIBLE = 3e-3
+# One population is hardly ever too low by this factor.
+_NOISE = 100
 # Cuts that cost this much less than the median one are of another kind than the crowd.
 _SPREAD = 3.0
 # A region is the crowd's own if its cuts cross it nearly as often as any.
@@ -35,18 +37,19 @@ _NEARLY = 0.8
 
 def peel(first: Descent, known: LikelyCuts, run: Run) -> Generator[None, None, tuple[list[Descent], float]]:
     """The placed population `first` and those that find what it loses, and the work of looking for them."""
-    layers, total, work = [first], max(first.mass(), known.probability), 0.0
+    layers, total, work = [first], max(first.mass(), known.probability, 1e-320), 0.0
     needed = 1
     while len(layers) < MOST_LAYERS:
         crowd = _crowd_of(layers[-1], known.foremost_links)
         descent = layers[-1].sibling(made_perfect(layers[-1].circuit, crowd))
         if not crowd.any() or not population.can_fail(descent.circuit, descent.states):
             break
-        yield from descent.place_levels(run, floor=_NEGLIGIBLE * total)
+        yield from descent.place_levels(run, floor=_NEGLIGIBLE * total / _NOISE)
         layers.append(descent)
         found, scarcest = descent.mass(), _least_share(descent, layers[needed - 1])
         work += descent.work
-        if scarcest < _SCARCE and found > max(3 * scarcest, _NEGLIGIBLE) * total:
+        share = max(found, known.foremost_probability) / total
+        if scarcest < _SCARCE and share > max(3 * scarcest, _NEGLIGIBLE):
             needed, total = len(layers), max(total, found)
         elif found > LOST * known.foremost_probability:
             break

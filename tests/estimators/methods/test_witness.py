@@ -166,9 +166,9 @@ def routes(count, length, q):
 
 
 def tiered(middle, deep):
-    """A lone cut of 1e-12 and crowds of about these many times that, with a bypass around all three."""
-    parts = [routes(1, 1, 1e-12), routes(4, 12, (middle * 1e-12) ** (1 / 4) / 12)]
-    parts.append(routes(14, 12, (deep * 1e-12) ** (1 / 14) / 12))
+    """A lone cut of 1e-14 and crowds of about these many times that, with a bypass around all three."""
+    parts = [routes(1, 1, 1e-14), routes(4, 12, (middle * 1e-14) ** (1 / 4) / 12)]
+    parts.append(routes(10, 60, (deep * 1e-14) ** (1 / 10) / 60))
     bypass = families.clique(6, Fraction(3, 4))
     network, truth = families.joined([families.joined(parts, in_series=True), bypass], in_series=False)
     return est.Connectivity(network, ["s", "t"]), truth
@@ -196,8 +196,33 @@ def test_an_interval_gets_room_for_a_crowd_too_small_to_contradict_it():
     blind = est.Result(unreliability=without, std_error=0.0, interval=(without, without * 1.001), samples=100)
     witness = Witness(problem, Run.checked(seed=1, samples=1))
     finished(witness.hear(blind))
-    widened = witness.with_room_for_a_crowd(blind)
+    widened = witness.widened(blind)
     assert not holds(blind, truth) and holds(widened, truth) and widened.interval[1] < 1.5 * truth
+
+
+def test_a_verdict_is_not_lost_when_the_time_ends_during_the_hearing(monkeypatch):
+    """The first result passes with a light check. The time is up from the first population on."""
+    problem, truth = tiered(1e-6, 0.6)
+    late, look_again = [], Witness.look_again
+    monkeypatch.setattr(Witness, "look_again", lambda self: late.append(True) or look_again(self))
+    monkeypatch.setattr(Run, "out_of_time", lambda _: bool(late))
+    for seed in range(3):
+        late.clear()
+        result = est.estimate(problem, "zva", seconds=600, seed=seed)
+        assert result.unreliability < 0.8 * truth and (result.warnings or holds(result, truth, reaches=1.2))
+
+
+@pytest.mark.parametrize("others", [0, 6])
+def test_the_witness_sees_a_crowd_that_forms_in_a_scenario(others):
+    calm, rough = (
+        families.joined([routes(8, 5, q), routes(1, 1, 3e-14)], in_series=True) for q in (1e-4, 0.010099)
+    )
+    storm = est.Risk("storm", 0.01, range(40), hit=0.01)
+    harmless = [est.Risk(f"breeze {n}", 0.1, [n], hit=1e-6) for n in range(others)]
+    problem = est.Connectivity(calm.network.with_risks([*harmless, storm], exclusive=True), ["s", "t"])
+    result = est.estimate(problem, "zva", samples=100, seed=1)
+    assert result.details["contradicted"]
+    assert result.details["witness"] == pytest.approx(0.99 * calm.u + 0.01 * rough.u, rel=0.5)
 
 
 def test_layers_count_each_failure_once_whichever_links_are_made_perfect():
