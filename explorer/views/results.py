@@ -16,7 +16,8 @@ _COLUMNS = {
     "RE": "Relative error: standard error over estimate",
     "Samples": "",
     "Time": "Computing time, without compiling",
-    "Speed-up": "How many times less work than crude for the same error; it needs crude among the methods",
+    "Speed-up": "How many times less work than crude for the same error; it needs crude among the methods. "
+    "Tree methods share work among samples, so theirs grows as they run",
     "Remarks": "",
 }
 _UNFOLDING = {"tabindex": 0, "role": "button"}

@@ -120,7 +120,7 @@ def test_a_notebook_session(lab_url, open_page):
     first = notebook.show(
         "import estimators as est, explorer\n"
         "bridge = est.catalog.problem('bridge', q=0.1)\n"
-        "app = explorer.Explorer(bridge, methods=['exact', 'crude'], seconds=0.3)\n"
+        "app = explorer.Explorer(bridge, methods=['exact', 'crude'], samples=10_000, seconds=600)\n"
         "app"
     )
     expect(first.get_by_test_id("answer")).to_contain_text("0.02152")
@@ -178,7 +178,7 @@ def test_a_notebook_session(lab_url, open_page):
 
     # With Panel's threads on, a click is drawn whole. The view follows the theme, and saves its data.
     spectrum = notebook.show(
-        "pn.config.nthreads = 4\nexplorer.SpectrumView(explorer.State(bridge, seconds=0.1))"
+        "pn.config.nthreads = 4\nexplorer.SpectrumView(explorer.State(bridge, samples=1000, seconds=600))"
     )
     expect(spectrum.get_by_test_id("spectrum-u-exact")).to_have_text("0.02152")
     spectrum.get_by_role("button", name="f(k)", exact=True).click()

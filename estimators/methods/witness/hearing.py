@@ -12,8 +12,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...kernels.population import most_in_dear_cuts
-from ...kernels.wiring import Wiring, wiring_of
 from ...model.errors import Cancelled
 from ...model.features import PLAIN_CONNECTIVITY, Feature
 from ...model.problems import Connectivity
@@ -21,16 +19,17 @@ from ...model.result import Result
 from ...running.batches import BATCH_WORK
 from ...running.intervals import CONTRADICTED
 from ...running.run import UNSETTLED, WIDENED, Run
-from .likely_cuts import LikelyCuts, likely_cuts
+from .glance import HIDDEN, Glance, most_crowded, take_glance, with_one_scenario
+from .likely_cuts import likely_cuts
 from .peeling import LOST, peel
 from .splitting import (
     FEWEST_POPULATIONS,
-    FEWEST_ROWS,
-    Descent,
+    ROUGHLY_SETTLED,
+    SETTLED,
     Ending,
     SplittingSampler,
     end_together,
-    on_the_way,
+    placed,
     tally_endings,
 )
 
@@ -41,24 +40,20 @@ WORK_SHARE = 0.08
 URGENT_WORK = 1.5e8
 # A crowd above this share of the estimate is looked into whatever it costs.
 URGENT_CROWD = 0.3
-# So is a smaller one that exceeds the interval, if each of its cuts is below HIDDEN times the estimate.
-URGENT_HIDDEN, HIDDEN = 0.015, 1e-4
+# So is a smaller one that exceeds the interval, if its cuts are hidden.
+URGENT_HIDDEN = 0.015
 # A crowd that hid the likely cuts from a population stands apart if its own are below this share of u.
 APART = 1e-5
 # A true estimate is contradicted in at most one run of this many (Ville's inequality).
 ODDS = 200.0
-_FEWEST_LANES = 4
-MOST_SCENARIOS = 4
 _BETS = np.array([0.1, 0.3, 0.6, 0.9])
 # An estimate that is too low by this factor is wrong even if its interval is wide enough.
 FAR_OFF = 1.5
 # Up to this many levels, the witness's own estimate is taken all the way to time 1, and has no bias.
 UNBIASED_LEVELS = 50
 
-# A population ends early once at most this share of its states could outlast their cuts.
-ROUGHLY_SETTLED, SETTLED = 1 / 8, 1 / 48
-
 ROUGH = "Many unlikely cuts matter here, and the estimate may be off by a factor of 2 or more. Use auto."
+ROOM = "The interval leaves room for unlikely cuts that an independent check has seen."
 UNCHECKED = "The run ended before an independent check of this estimate could finish. Allow more time."
 
 
@@ -73,11 +68,11 @@ class Witness:
     )
 
     def __init__(self, problem: Connectivity, run: Run, allowance: float = 0.0) -> None:
-        self._wirings, self._allowance = _with_one_scenario(problem), allowance
+        self._wirings, self._allowance = with_one_scenario(problem), allowance
         self.wiring = self._wirings[0]
         self._run, self._circuit = run.part(PART), self.wiring.circuit()
         self._rng = self._run.rng(1)
-        self._glance: Ending | None = None
+        self._glance: Glance | None = None
         self._sampler: SplittingSampler | None = None
         self._endings: list[Ending] = []
         self._work = 0.0
@@ -97,8 +92,8 @@ class Witness:
             return False
         is_first = self._glance is None
         if self._glance is None:
-            self._glance = yield from self._glance_at_the_worst(result.unreliability)
-        estimate, high, glance = result.unreliability, result.interval[1], self._glance
+            self._glance = yield from self._first_look(result.unreliability)
+        estimate, high, glance = result.unreliability, result.interval[1], self._glance.ending
         # A guide comes upon a cut about as often as that cut's share of the estimate.
         findable = estimate * min(max(10 / max(result.samples, 1), 1 / 300), 1 / 20)
         crowd, hidden = self.in_cuts_below(findable), self.in_cuts_below(HIDDEN * estimate)
@@ -123,15 +118,11 @@ class Witness:
 
     def in_cuts_below(self, probability: float) -> float:
         """Once it has heard a result: roughly the unreliability that is due to cuts less likely than this."""
-        if self._glance is None:
-            return 0.0
-        least_cost, glance = -math.log(max(probability, 1e-320)), self._glance
-        at_last = most_in_dear_cuts(glance.mass.reshape(1, -1), glance.cost.reshape(1, -1), least_cost, 0)
-        return max(most_in_dear_cuts(*self._midway, least_cost, _FEWEST_LANES), at_last)
+        return self._glance.in_cuts_below(probability) if self._glance else 0.0
 
     def look_hastily(self) -> Generator[None, None, None]:
         """In place of `hear`, for a first `result` as soon as can be."""
-        layers = [first := (yield from self._placed(ROUGHLY_SETTLED))]
+        layers = [first := (yield from placed(self._circuit, self._rng, self._run, ROUGHLY_SETTLED))]
         known = yield from likely_cuts(self.wiring, max(first.work / 2, 1e6), self._run)
         if first.mass() < LOST * known.probability:
             layers, _ = yield from peel(first, known, self._run)
@@ -188,7 +179,8 @@ class Witness:
             room = min(high + crowd * (1 + 2 / math.sqrt(len(self._endings))), room)
         if room <= high:
             return result
-        return replace(result, interval=(low, room), details={**result.details, WIDENED: True})
+        details = {**result.details, WIDENED: True}
+        return replace(result, interval=(low, room), notes=(*result.notes, ROOM), details=details)
 
     def result(self) -> Result:
         """The witness's own estimate, once it has looked again."""
@@ -219,30 +211,16 @@ class Witness:
     def _prepare(
         self, most_work: float, fewest_levels: int
     ) -> Generator[None, None, tuple[SplittingSampler, float]]:
-        first = yield from self._placed(SETTLED, fewest_levels)
+        first = yield from placed(self._circuit, self._rng, self._run, SETTLED, fewest_levels)
         known = yield from likely_cuts(self.wiring, max(most_work, 1e6, 2 * first.work), self._run)
         layers, work = yield from peel(first, known, self._run)
         return SplittingSampler(layers, known), first.work + known.work + work
 
-    def _placed(self, most_doubled: float, fewest_levels: int = 0) -> Generator[None, None, Descent]:
-        descent = Descent(self._circuit, FEWEST_ROWS, self._rng, most_doubled, fewest_levels)
-        yield from descent.place_levels(self._run)
-        return descent
-
-    def _glance_at_the_worst(self, estimate: float) -> Generator[None, None, Ending]:
-        """One population for each wiring, of which it keeps to the one that fails most."""
-        glances = []
-        for wiring in self._wirings:
-            if wiring is not self.wiring:
-                self.wiring, self._circuit = wiring, wiring.circuit()
-            layers = [first := (yield from self._placed(ROUGHLY_SETTLED))]
-            glance = first.end(LikelyCuts())
-            if self.sees_all and glance.counted < LOST * estimate:
-                known = yield from likely_cuts(wiring, max(first.work / 2, 1e6), self._run)
-                layers, _ = yield from peel(first, known, self._run)
-                glance = end_together(layers, LikelyCuts())
-            glances.append((glance, on_the_way(layers), wiring, self._circuit))
-        glance, self._midway, self.wiring, self._circuit = max(glances, key=lambda each: each[0].counted)
+    def _first_look(self, estimate: float) -> Generator[None, None, Glance]:
+        if self.sees_all:
+            return (yield from take_glance(self.wiring, self._circuit, estimate, self._rng, self._run))
+        self.wiring, glance = yield from most_crowded(self._wirings, estimate, self._rng, self._run)
+        self._circuit = self.wiring.circuit()
         return glance
 
     @property
@@ -271,18 +249,6 @@ class Witness:
         if urgent and affordable and (plausible > serious or count < 3):
             return True
         return plausible > result.interval[1] and self._work < self._budget
-
-
-def _with_one_scenario(problem: Connectivity) -> list[Wiring]:
-    """For each of the largest scenarios, the problem with that one alone, which fails no more often."""
-    network = problem.network
-    scenarios = [risk for risk in network.risks if risk.exclusive and risk.matters]
-    largest = sorted(scenarios, key=lambda risk: -risk.q * (len(risk.links) + len(risk.nodes)))
-    others = [risk for risk in network.risks if not risk.exclusive]
-    return [
-        wiring_of(problem.with_network(network.replace(risks=[*others, scenario])), scenarios=True)
-        for scenario in largest[:MOST_SCENARIOS]
-    ] or [wiring_of(problem)]
 
 
 def _limit(result: Result) -> float:

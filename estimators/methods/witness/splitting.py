@@ -34,6 +34,8 @@ STATES_A_LINE = 16
 FEWEST_POPULATIONS = 24
 # Populations are skewed, and Student's interval over a few dozen held in only 9 runs of 10.
 CAUTION = 1.4
+# A population ends early once at most this share of its states could outlast their cuts.
+ROUGHLY_SETTLED, SETTLED = 1 / 8, 1 / 48
 ROUGH_START = "This is a first, rough estimate. Run longer."
 _MOST_WORK = 2e8
 _WORK_A_LEVEL = 2e4
@@ -169,6 +171,15 @@ class Descent:
         doubled, work = population.find_cuts(self.circuit, self.states, row, costs, self.rng)
         self.work += work
         return doubled
+
+
+def placed(
+    circuit: Circuit, rng: Words, run: Run, most_doubled: float, fewest_levels: int = 0
+) -> Generator[None, None, Descent]:
+    """A small population that has placed its own levels."""
+    descent = Descent(circuit, FEWEST_ROWS, rng, most_doubled, fewest_levels)
+    yield from descent.place_levels(run)
+    return descent
 
 
 def on_the_way(layers: Sequence[Descent]) -> tuple[Floats, Floats]:
