@@ -38,7 +38,7 @@ def plain_graph(rng: random.Random, shape: str) -> nx.Graph:
     if shape == "grid":
         return nx.grid_2d_graph(rng.randint(3, 6), rng.randint(3, 6))
     if shape == "wide grid":
-        return nx.grid_2d_graph(12, rng.randint(12, 13))
+        return nx.grid_2d_graph(11, rng.randint(12, 13))
     if shape == "regular":
         return nx.random_regular_graph(rng.randint(3, 4), 2 * rng.randint(4, 11), seed)
     if shape == "small world":

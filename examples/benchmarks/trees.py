@@ -24,7 +24,7 @@ EASY = (
     ("grid20", 1e-4, 10**4),
     ("grid20", 0.1, 10**3),
 )
-REPEATS = 12
+REPEATS = 100
 # Samples on the 20×20 and on the 63×63 grid.
 GROWTH = {"zva": (20_000, 2000), "rvr": (1000, 10), "brd": (500, 6), "azvrd": (50, 2)}
 
