@@ -112,6 +112,8 @@ def test_a_flow_and_a_failing_node_are_set_in_the_inspector(explore):
     expect(app.answer).to_contain_text("u = 1 ")
 
     app.press("Make links two-way")
+    # The button goes, and the controls below it move up from under a click.
+    expect(app.page.get_by_role("button", name="Make links two-way")).to_be_hidden()
     app.ask("Connect")
     app.click_node("A")
     app.inspect("q", "0.5")
